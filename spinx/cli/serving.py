@@ -67,7 +67,8 @@ def serve(
         is_new = store is not None and not Path(store).exists()
         path = store or stack.enter_context(TemporaryFolder()).path / "served.spinx"
         with terminal.progress_display() as progress:
-            opened = stack.enter_context(spinx.open(path, **settings | {"progress": progress}))
+            settings["progress"] = progress
+            opened = stack.enter_context(spinx.open(path, **settings))
             warnings = opened.add(files or [], rules=rules).warnings if files or rules else opened.warnings
         terminal.warn(warnings)
         if is_new:

@@ -182,7 +182,8 @@ class Reader:
     def _argument(self, part: Any) -> Node:
         text = self._text
         if not isinstance(part, Token):
-            string, suffix = [*part.children, None][:2]
+            string, *rest = part.children
+            suffix = rest[0] if rest else None
             if suffix and suffix.type == "NAME":
                 return text.term(string, f"{string}^^<{XSD}{suffix}>")
             return text.literal(string, suffix)
