@@ -214,6 +214,29 @@ def test_switching_off(name, sign, statements, write):
     assert (sign in "".join(on), sign in "".join(off)) == (True, False)
 
 
+@pytest.mark.parametrize(
+    ("size", "head", "without", "stays_on_one"),
+    [
+        pytest.param(40, "?x :q ?y", [], True, id="small"),
+        pytest.param(40, "?x :q ?y", ["one-thread"], False, id="switched off"),
+        pytest.param(1001, "?x :q ?y", [], False, id="large input"),
+        pytest.param(40, "?x :q ?z", [], False, id="large result"),
+    ],
+)
+def test_duckdb_has_one_thread_only_while_its_tables_are_small(
+    size, head, without, stays_on_one, write, monkeypatch
+):
+    monkeypatch.setattr("spinx.engines.sql.database.ROW_GROUP", 1000)
+    body = "?x :p ?y . ?z :p ?other" if "?z" in head else "?x :p ?y"
+    data = write("a.ttl", "".join(f":n{i} :p {i} ." for i in range(size)) + rule(head, body))
+    threads = "SELECT current_setting('threads')"
+    with spinx.materialize(data, engine="duckdb", without=without) as result:
+        assert len(result.inferred) == (size**2 if "?z" in head else size)
+        assert result._engine._database.value(threads) == (
+            1 if stays_on_one else Database.connect().value(threads)
+        )
+
+
 def test_the_memory_limit_reaches_duckdb(write):
     data = write("a.ttl", ":a :p 1 .")
     with spinx.materialize(data, engine="duckdb", memory_limit="2GB") as result:

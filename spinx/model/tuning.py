@@ -23,6 +23,8 @@ class Optimisation(enum.StrEnum):
     """What a path reaches from a constant is kept until its edges change."""
     SPLIT_IN_SQL = "split-in-sql"
     """DuckDB splits a large N-Triples file, and only unusual lines go to the parser."""
+    ONE_THREAD = "one-thread"
+    """DuckDB works on one thread while all its tables are small."""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,9 @@ from spinx.model.deadline import check_time, interruptible
 from spinx.model.errors import InputError, LimitError, OutputError
 from spinx.rdf.temporary import TemporaryFolder
 
+ROW_GROUP = 122_880
+"""DuckDB shares a table among threads in groups of this many rows. With fewer, threads only cost time."""
+
 
 def quoted(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
@@ -30,6 +33,7 @@ class Database:
         self.close = weakref.finalize(self, _close, connection, folder if owns_folder else None)
         self._numbers = count()
         self._scratch: list[str] = []
+        self._on_one_thread = False
         self.run("SET enable_progress_bar = false")
 
     @classmethod
@@ -54,6 +58,18 @@ class Database:
         """Another connection to the same file, for another thread or transaction."""
         with _our_errors():
             return Database(self._connection.cursor(), self._folder, owns_folder=False)
+
+    def use_one_thread(self) -> None:
+        """Until a table is large: one that `scratch` or `lasting` makes, or one that `expect` is told of."""
+        self._on_one_thread = True
+        self.run("SET threads = 1")
+
+    def expect(self, rows: int) -> int:
+        """Get ready for a table of this size, and give the size back."""
+        if self._on_one_thread and rows > ROW_GROUP:
+            self._on_one_thread = False
+            self.run("RESET threads")
+        return rows
 
     def reachable(self, path: Path) -> str:
         """A name for a file that DuckDB, which knows only UTF-8, can open."""
@@ -92,12 +108,12 @@ class Database:
         """Keep a query's result until the end of the `working` block. Gives its name and size."""
         name = f"scratch{next(self._numbers)}"
         self._scratch.append(name)
-        return name, self.value(f"CREATE TEMP TABLE {name} AS {sql}", *parameters)
+        return name, self.expect(self.value(f"CREATE TEMP TABLE {name} AS {sql}", *parameters))
 
     def lasting(self, sql: str, name: str = "") -> tuple[str, int]:
         """As `scratch`, for a table that stays. It takes the place of the one named."""
         name = name or f"lasting{next(self._numbers)}"
-        return name, self.value(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}")
+        return name, self.expect(self.value(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}"))
 
     def closure(self, first: str, onward: Callable[[str], str]) -> str:
         return f"WITH RECURSIVE reached AS ({first} UNION {onward('reached')}) SELECT * FROM reached"

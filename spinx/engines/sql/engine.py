@@ -45,6 +45,9 @@ class DuckDBEngine:
     @classmethod
     def of(cls, dataset: Dataset, tuning: Tuning) -> Self:
         database = Database.connect(tuning.memory_limit)
+        if tuning.uses(Optimisation.ONE_THREAD):
+            database.use_one_thread()
+            database.expect(sum(document.size for document in dataset.documents))
         dictionary = Dictionary(database)
         engine = cls(database, dictionary, Relations(database), tuning)
         load_documents(database, dictionary, dataset.documents, split=tuning.uses(Optimisation.SPLIT_IN_SQL))
@@ -126,6 +129,7 @@ class DuckDBEngine:
     def commit(self) -> NewFacts:
         new: NewFacts = defaultdict(Counter)
         for (relation, arity), size in (+self._pending).items():
+            self._database.expect(size + self.census.count(ANY_TRIPLE))
             pending, key = f"{self._relations.table(relation, arity)}_pending", ", ".join(columns(arity))
             valid = " AND ".join(f"{name} IS NOT NULL" for name in columns(arity))
             if relation == TRIPLE and self._may_be_ill_formed:
