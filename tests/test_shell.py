@@ -43,9 +43,10 @@ def test_a_signal_stops_a_query_that_would_take_days(number, engine, write, tmp_
         ),
     )
     if engine == "duckdb":
+        # The filter must be one that some rows pass, or DuckDB may see from its statistics that none does.
         endless = rule(
             ":s :p ?a",
-            "?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h FILTER(sameTerm(?a, ?d) || sameTerm(?e, ?h))",
+            "?a :p ?b . ?c :p ?d . ?e :p ?f . ?g :p ?h FILTER(sameTerm(?a, ?c) || sameTerm(?e, ?g))",
         )
     command = [
         *SPINX,
