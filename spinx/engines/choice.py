@@ -52,7 +52,7 @@ class AutoEngine:
     """Starts by the size of the input, and hands its facts over between rounds."""
 
     def __init__(self, dataset: Dataset, tuning: Tuning) -> None:
-        large = sum(document.size for document in dataset.documents) >= LARGE_INPUT
+        large = dataset.size >= LARGE_INPUT
         self._dataset, self._tuning = dataset, tuning
         self._engine = open_engine(EngineName.DUCKDB if large else EngineName.OXIGRAPH, dataset, tuning)
         self.census = self._engine.census

@@ -129,6 +129,11 @@ class Dataset:
     def has_graphs(self) -> bool:
         return any(document.has_graphs for document in self.documents if document.copied)
 
+    @cached_property
+    def size(self) -> int:
+        """The number of statements, roughly."""
+        return sum(document.size for document in self.documents)
+
     def facts(self, *documents: Document) -> Iterator[Fact]:
         """The facts that rules see, of some documents or of all, each as often as it is asserted."""
         hidden, merged = self.hidden, self.merged

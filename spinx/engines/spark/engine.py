@@ -45,6 +45,7 @@ class SparkEngine:
         self._pending: dict[tuple[str, int], list[str]] = defaultdict(list)
         self._rejected = ""
         try:
+            database.expect(dataset.size)
             statements = load_documents(database, dictionary, dataset.documents)
             self._assert(statements, dataset)
         except BaseException:

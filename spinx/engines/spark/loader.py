@@ -21,7 +21,6 @@ def load_documents(
     database: SparkDatabase, dictionary: SparkDictionary, documents: Sequence[Document]
 ) -> str:
     """Gives a relation (c0, c1, c2, graph, source, place). A source is the number of a document."""
-    database.expect(sum(document.size for document in documents))
     pieces = [
         piece for n, document in enumerate(documents) for piece in _pieces(n, document, database.folder)
     ]

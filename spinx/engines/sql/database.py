@@ -64,12 +64,11 @@ class Database:
         self._on_one_thread = True
         self.run("SET threads = 1")
 
-    def expect(self, rows: int) -> int:
-        """Get ready for a table of this size, and give the size back."""
+    def expect(self, rows: int) -> None:
+        """Take note that a table has this many rows."""
         if self._on_one_thread and rows > ROW_GROUP:
             self._on_one_thread = False
             self.run("RESET threads")
-        return rows
 
     def reachable(self, path: Path) -> str:
         """A name for a file that DuckDB, which knows only UTF-8, can open."""
@@ -108,12 +107,17 @@ class Database:
         """Keep a query's result until the end of the `working` block. Gives its name and size."""
         name = f"scratch{next(self._numbers)}"
         self._scratch.append(name)
-        return name, self.expect(self.value(f"CREATE TEMP TABLE {name} AS {sql}", *parameters))
+        return name, self._create(f"CREATE TEMP TABLE {name} AS {sql}", *parameters)
 
     def lasting(self, sql: str, name: str = "") -> tuple[str, int]:
         """As `scratch`, for a table that stays. It takes the place of the one named."""
         name = name or f"lasting{next(self._numbers)}"
-        return name, self.expect(self.value(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}"))
+        return name, self._create(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}")
+
+    def _create(self, statement: str, *parameters: object) -> int:
+        size = self.value(statement, *parameters)
+        self.expect(size)
+        return size
 
     def closure(self, first: str, onward: Callable[[str], str]) -> str:
         return f"WITH RECURSIVE reached AS ({first} UNION {onward('reached')}) SELECT * FROM reached"

@@ -47,7 +47,7 @@ class DuckDBEngine:
         database = Database.connect(tuning.memory_limit)
         if tuning.uses(Optimisation.ONE_THREAD):
             database.use_one_thread()
-            database.expect(sum(document.size for document in dataset.documents))
+            database.expect(dataset.size)
         dictionary = Dictionary(database)
         engine = cls(database, dictionary, Relations(database), tuning)
         load_documents(database, dictionary, dataset.documents, split=tuning.uses(Optimisation.SPLIT_IN_SQL))
